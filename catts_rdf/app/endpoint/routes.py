@@ -143,7 +143,7 @@ class Routes:
         graphs = Graphs(fields.get("using-graph-uri", ()), fields.get("using-named-graph-uri", ()))
         async with self._one_update:
             if self._service.store:
-                # A commit waits for the readers, and keeps new ones out meanwhile.
+                # A commit waits for the readers, which would use up the update's own time.
                 await self._pool.outwait_slow_jobs()
             # Even one that fails may have changed its worker's copy of the data.
             reply = await self._run(

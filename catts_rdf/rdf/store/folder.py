@@ -19,6 +19,7 @@ import pyoxigraph
 from catts_rdf.rdf import quads
 from catts_rdf.rdf import vocabulary as v
 from catts_rdf.rdf.inputs import Batch, Sketch, in_batches
+from catts_rdf.rdf.store import turns
 from catts_rdf.rdf.store.time_index import TABLES, TimeIndex
 from catts_rdf.rdf.terms import Statement
 from catts_rdf.timeline.errors import CattsError, excerpt
@@ -70,10 +71,11 @@ def opened(
             # A writer keeps its changes to itself until it commits, so that readers go on meanwhile.
             patient.run("PRAGMA cache_spill = OFF")
             patient.run("BEGIN IMMEDIATE" if writes else "BEGIN")
-            current = _current_data(path, patient, creates)
             if not writes:
-                yield Store(str(path), database, pyoxigraph.Store.read_only(str(current)))
+                with turns.reading(path, lambda: _current_data(path, patient, False) or path, patient.wait) as data:
+                    yield Store(str(path), database, pyoxigraph.Store.read_only(str(data)))
                 return
+            current = _current_data(path, patient, creates)
             try:
                 yield from _written(path, current, patient)
             finally:
@@ -98,8 +100,12 @@ class _Patient:
             except sqlite3.OperationalError as error:
                 if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                     raise
-                if self._waiting:
-                    self._waiting = self._waiting()
+                self.wait()
+
+    def wait(self) -> None:
+        """Says so the first time."""
+        if self._waiting:
+            self._waiting = self._waiting()
 
 
 def _refuse_other_folder(path: Path, creates: bool) -> None:
@@ -148,7 +154,8 @@ def _written(path: Path, current: Path | None, patient: _Patient) -> Iterator[St
     for each in *copy.iterdir(), *([copy, path] if os.name == "posix" else []):
         _sync(each)
     patient.database.execute("UPDATE state SET data = ?, prefixes = ?", (copy.name, json.dumps(store.prefixes)))
-    patient.run("COMMIT")
+    with turns.committing(path, current, patient.wait):
+        patient.run("COMMIT")
 
 
 def _shared(source: str, target: str) -> None:
