@@ -1,5 +1,6 @@
 """Faults in rdflib's SPARQL parser that would give the command line's users wrong answers."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,6 +18,8 @@ def mend_parser() -> None:
         token.set_parse_action(lambda found: Literal(f"-{found[0]}", datatype=found[0].datatype, normalize=False))
     for unit in parser.Query, parser.UpdateUnit:
         unit.parse_with_tabs()
+    # rdflib takes eight digits wherever it can, so an accent before "cade" is no character.
+    parser.expandUnicodeEscapes_re = re.compile(r"\\[uU]((?<=u)[0-9A-Fa-f]{4}|(?<=U)[0-9A-Fa-f]{8})")
 
 
 def mended(node: Any) -> Any:

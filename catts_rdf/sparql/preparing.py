@@ -28,6 +28,7 @@ _PROLOGUE = re.compile(r"(?is)(?:\s|#[^\n]*|PREFIX\s*[^\s:]*:\s*<[^>]*>|BASE\s*<
 _LONGEST_REPARSED = 8000
 _QUERY_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _UPDATE_FORMS = ("INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY")
+_SURROGATE = re.compile(r"\\(?:u|U0000)[Dd][89A-Fa-f][0-9A-Fa-f]{2}")
 _BRACKETS = r'''"""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|<[^<>\s]*>|#.*|[][(){}]'''
 
 
@@ -101,6 +102,9 @@ def _form_at(source: Source) -> int:
 def _translated(source: Source, prefixes: Mapping[str, str], base: str | None, parse: Any, translate: Any) -> Any:
     mend_parser()
     source.refuse_deep_nesting(_BRACKETS, OPENING, CLOSING)
+    if half := _SURROGATE.search(source.text):
+        hint = r"write the character itself, or \U and its eight digits"
+        raise source.error_at(half.start(), "this is half of a surrogate pair, which is no character", hint)
     try:
         tree = parse(source.text)
         _expand_names(source, tree, prefixes)
