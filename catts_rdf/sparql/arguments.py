@@ -18,7 +18,7 @@ from catts_rdf.rdf.vocabulary import LANG_STRING, STRING, XSD
 from catts_rdf.sparql.declaring import Kind
 from catts_rdf.timeline.errors import NoAnswerError
 from catts_rdf.timeline.spans import SpanSet
-from catts_rdf.timeline.values import Value
+from catts_rdf.timeline.values import Value, comparable
 from catts_rdf.timeline.zones import Zone, zone_named
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ class Environment:
         return Truths(self._context, self)
 
     def axis(self, value: Value) -> SpanSet:
-        return value.on_axis(self.zone)
+        return comparable(value, self.zone)
 
     def clock(self, value: Value) -> SpanSet:
         return value.on_clock(self.zone)

@@ -6,7 +6,7 @@ from catts_rdf.timeline.axis import JustAfter, Time, finite
 from catts_rdf.timeline.errors import NoAnswerError
 from catts_rdf.timeline.polygons import Degree, Polygon
 from catts_rdf.timeline.spans import SpanSet
-from catts_rdf.timeline.values import Fuzzy, Value
+from catts_rdf.timeline.values import Fuzzy, Value, comparable
 from catts_rdf.timeline.zones import Zone
 
 RELATIONS = ("before", "after", "within", "intersects")
@@ -25,7 +25,7 @@ def member(time: Time, value: Value, zone: Zone | None) -> Degree:
 
 
 def degree(a: Value, relation: str, b: Value, zone: Zone | None) -> Degree:
-    times, others = a.on_axis(zone), b.on_axis(zone)
+    times, others = comparable(a, zone), comparable(b, zone)
     if not times or not others:
         return 0
     decided = _by_supports(times, relation, others, b, zone)
@@ -77,7 +77,7 @@ def product_area(a: Polygon, b: Polygon) -> Fraction:
 
 def chance_before(a: Value, b: Value, zone: Zone | None) -> Degree:
     """The probability that a moment drawn from `a` precedes one drawn from `b`, each in proportion to its degree."""
-    times, others = a.on_axis(zone), b.on_axis(zone)
+    times, others = comparable(a, zone), comparable(b, zone)
     if any(isinstance(bound, float) for bound in (*times.hull, *others.hull)):
         raise NoAnswerError("no moment can be drawn from a value that has no beginning or no end")
     first, second = _instants(times), _instants(others)

@@ -1,6 +1,6 @@
 """What the ordinary operators mean between values."""
 
-from catts_rdf.timeline.values import Fuzzy, Value
+from catts_rdf.timeline.values import Fuzzy, Value, comparable
 from catts_rdf.timeline.zones import Zone
 
 
@@ -9,8 +9,8 @@ def compared(a: Value, operator: str, b: Value, zone: Zone | None) -> bool:
     if operator in ("=", "!="):
         if isinstance(a, Fuzzy) or isinstance(b, Fuzzy):
             return (a.membership(zone) == b.membership(zone)) == (operator == "=")
-        return (a.on_axis(zone) == b.on_axis(zone)) == (operator == "=")
-    (begin, end), (other_begin, other_end) = a.on_axis(zone).hull, b.on_axis(zone).hull
+        return (comparable(a, zone) == comparable(b, zone)) == (operator == "=")
+    (begin, end), (other_begin, other_end) = comparable(a, zone).hull, comparable(b, zone).hull
     if operator in ("<", ">"):
         return end <= other_begin if operator == "<" else other_end <= begin
     return begin >= other_begin if operator == ">=" else end <= other_end

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from catts_rdf.timeline.axis import DAY, FUTURE, PAST, Bound, JustAfter, Span, Time, finite, moved
+from catts_rdf.timeline.errors import NoAnswerError
 from catts_rdf.timeline.polygons import Polygon
 from catts_rdf.timeline.spans import SpanSet
 from catts_rdf.timeline.zones import Zone, shown_offset
@@ -129,6 +130,14 @@ class Fuzzy(Value):
         if zone is None or self.offset is None:
             return self.shape
         return self.membership(zone).retimed(lambda time: time + zone.offset_at(time))
+
+
+def comparable(value: Value, zone: Zone | None) -> SpanSet:
+    """Its place on the axis. What the clocks skip has none, and as an empty set it would lie within anything."""
+    times = value.on_axis(zone)
+    if zone and not times and value.on_axis(None):
+        raise NoAnswerError(f"the clocks of {zone.name} skip that time")
+    return times
 
 
 def _on_axis(piece: Piece, zone: Zone | None) -> Span:

@@ -278,3 +278,18 @@ def test_one_file_may_say_how_another_is_read(tmp_path):
     report = catts("check", dates, formats, "--read", "ex:typo=greg:us", status=1).stdout
     assert "3 of 3 dates are ill-typed" in report
     assert "Nothing was read for ex:typo" in report
+
+
+def test_a_skipped_hour_lasts_no_time_and_cannot_be_compared():
+    asked = (
+        "cattsf:duration(?h)",
+        "cattsf:within(?y, ?h)",
+        "cattsf:intersects(?h, ?y)",
+        'cattsf:degree(?h, "within", ?y)',
+        "?h = ?y",
+    )
+    columns = " ".join(f"({each} AS ?c{n})" for n, each in enumerate(asked))
+    text = f'SELECT {columns} {{ VALUES (?h ?y) {{ ("2023-03-26T02"^^greg:hour "2023"^^xsd:gYear) }} }}'
+    done = catts("query", "-q", text, "--zone", "Europe/Berlin", "--operators", "--results", "csv")
+    assert done.stdout.split()[1] == "PT0S,,,,"
+    assert "skip that time" in done.stderr

@@ -1,9 +1,12 @@
 import sqlite3
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from support import CATTS, EX, NAMESPACES, catts, quads, saved
+
+from catts_rdf.rdf.store.folder import opened
 
 LATE = 'SELECT ?s { ?s ex:on ?d FILTER(cattsf:after(?d, "1999"^^xsd:gYear)) }'
 DATA = 'ex:a ex:on "1850"^^xsd:gYear . ex:b ex:on "2005-01-01+00:00"^^xsd:date . ex:c ex:on "1850-31-12"^^xsd:date . ex:d ex:off "soon" .'
@@ -75,6 +78,45 @@ def test_a_killed_write_leaves_all_of_it_or_none(store, tmp_path, command):
     assert outcomes[-1] == ("6004", 6001)
     assert len(set(outcomes)) == 2
     assert len(list(store[1].iterdir())) == 2
+
+
+def test_a_commit_that_waits_for_a_slow_reader_holds_up_no_other(store):
+    clearing = [CATTS, "update", *store, "-q", "CLEAR ALL"]
+    with ThreadPoolExecutor() as pool:
+        with opened(store[1], print):
+            writer = subprocess.Popen(clearing, stderr=subprocess.PIPE, text=True)
+            assert "Waiting for another process" in writer.stderr.readline()
+            # In a process of its own, since SQLite lets in a process that already reads.
+            assert pool.submit(found, store, COUNT).result(60) == ["4"]
+            assert writer.poll() is None
+        writer.communicate(timeout=60)
+    assert (writer.returncode, found(store, COUNT)) == (0, ["0"])
+
+
+@pytest.mark.parametrize(
+    ("zone", "skipped"),
+    [
+        ("Europe/Berlin", '"2023-03-26T02"^^greg:hour'),
+        ("Europe/Berlin", '"1916-04-30T23:59"^^greg:minute'),
+        ("America/New_York", '"2023-03-12T02:10:00/2023-03-12T02:40:00"^^catts:interval'),
+        ("Pacific/Apia", '"2011-12-30"^^xsd:date'),
+    ],
+)
+def test_a_time_that_the_clocks_skip_is_counted_with_any_index_or_none(tmp_path, zone, skipped):
+    data = saved(tmp_path / "data.ttl", f'ex:a ex:on "1990-03-25T12"^^greg:hour . ex:b ex:on {skipped} .')
+    catts("load", data, *(store := ("--store", tmp_path / "store")))
+    text = 'SELECT ?s { ?s ex:on ?d FILTER(cattsf:within(?d, "1990"^^xsd:gYear)) }'
+    for source in store, (data, "--engine", "rdflib"), (data, "--no-planner"):
+        done = catts("query", *source, "-q", text, "--zone", zone)
+        assert done.stdout.split()[2:] == ["ex:a"]
+        assert f"the clocks of {zone} skip that time" in done.stderr
+
+
+def test_escapes_are_stored_as_their_characters_and_half_of_one_is_refused(store):
+    catts("update", *store, "-q", r'INSERT DATA { ex:e ex:says "d\u00e9cade\U0001F4C5" }')
+    assert found(store, "SELECT ?o { ex:e ex:says ?o }") == ["décade📅"]
+    done = catts("update", *store, "-q", r'INSERT DATA { ex:e ex:says "\uD83D" }', status=2)
+    assert "1:29: this is half of a surrogate pair" in done.stderr
 
 
 def test_annotating_a_store_gives_what_annotating_its_file_does(tmp_path):

@@ -5,7 +5,8 @@ It is made in the default context. What depends on another is either kept with n
 
 import sqlite3
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import pyoxigraph
 
@@ -19,6 +20,7 @@ from catts_rdf.timeline.axis import DAY, SECOND
 from catts_rdf.timeline.civil import new_year
 from catts_rdf.timeline.index import Box, band_of
 from catts_rdf.timeline.settings import Limits, Settings
+from catts_rdf.timeline.zones import FixedZone, Zone
 
 TABLES = (
     "CREATE TABLE properties (id INTEGER PRIMARY KEY, iri TEXT UNIQUE)",
@@ -28,12 +30,20 @@ TABLES = (
 )
 _NO_PLACE, _BANDS, _FARTHEST = -1, 33, 1 << 60
 _ZONE_MARGIN = 2 * DAY // SECOND
+#: The bands of what is shorter than 18 hours.
+_SHORT_BANDS = range(9)
 _SEARCH = "SELECT text, datatype, language FROM objects WHERE property = ? AND band = ? AND first BETWEEN ? AND ?"
 
 
 def _seconds(key: int) -> int:
     """What is too far for 64 bits is put at the edge, where every search that goes so far finds it."""
     return max(-_FARTHEST, min(_FARTHEST, key // (2 * SECOND)))
+
+
+@lru_cache(maxsize=128)
+def _skips_days(zone: Zone) -> bool:
+    offsets = (zone.offset_at(new_year(year)) for year in range(1800, 2100))
+    return any(later - earlier > DAY * 2 // 3 for earlier, later in pairwise(offsets))
 
 
 class TimeIndex:
@@ -51,12 +61,15 @@ class TimeIndex:
         """At least the objects that are in a box or have no place. None if it cannot tell."""
         limits, usual = settings.limits, Limits()
         is_stricter = limits.digits < usual.digits or limits.literal_length < usual.literal_length
-        if is_stricter or (number := self._id(predicate)) is None:
+        zone = None if isinstance(settings.zone, FixedZone) else settings.zone
+        if is_stricter or (zone and _skips_days(zone)) or (number := self._id(predicate)) is None:
             return None
         margin = _ZONE_MARGIN if settings.zone else 0
         least, most, last_least, last_most = (_seconds(key) + (-margin, margin)[n % 2] for n, key in enumerate(box))
         run = self._database.execute
         rows = run(_SEARCH, (number, _NO_PLACE, 0, 0)).fetchall()
+        if zone and any(own == predicate and not datatype.startswith(XSD) for own, datatype in self.datatypes()):
+            rows += self._perhaps_skipped(number, zone)
         for band in range(_BANDS):
             starts = max(least, last_least - 4**band), min(most, last_most)
             rows += run(_SEARCH + " AND last BETWEEN ? AND ?", (number, band, *starts, last_least, last_most))
@@ -66,6 +79,15 @@ class TimeIndex:
             Text(text, datatype, language or None) if datatype else text
             for text, datatype, language in dict.fromkeys(rows)
         ]
+
+    def _perhaps_skipped(self, number: int, zone: Zone) -> Iterator[tuple[str, str, str]]:
+        """Short values near a day when the clocks go forward. One that they skip is an error, wherever it lies."""
+        run, day = self._database.execute, DAY // SECOND
+        for band in _SHORT_BANDS:
+            days = run("SELECT DISTINCT first / ? FROM objects WHERE property = ? AND band = ?", (day, number, band))
+            for (n,) in days.fetchall():
+                if zone.offset_at((n - 2) * DAY) < zone.offset_at((n + 2) * DAY):
+                    yield from run(_SEARCH, (number, band, (n - 1) * day, (n + 1) * day))
 
     @cached_property
     def _literals(self) -> Literals:

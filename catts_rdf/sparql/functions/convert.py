@@ -133,7 +133,7 @@ def end(env: Environment, x: Value) -> Text:
 @function("duration(x)", (_MONTH, '"P31D"^^xsd:dayTimeDuration'))
 def duration(env: Environment, x: Value) -> Text:
     """How long `x` lasts, without its gaps."""
-    return Text(iso.duration_text(env.axis(x).length), XSD + "dayTimeDuration")
+    return Text(iso.duration_text(x.on_axis(env.zone).length), XSD + "dayTimeDuration")
 
 
 @function("timestamp(x)", ('"1970-01-03"^^xsd:date', "172800"))

@@ -11,7 +11,7 @@ from catts_rdf.sparql.declaring import declare
 from catts_rdf.timeline import allen
 from catts_rdf.timeline.axis import moved
 from catts_rdf.timeline.spans import SpanSet
-from catts_rdf.timeline.values import Value
+from catts_rdf.timeline.values import Fuzzy, Value
 
 function = partial(declare, "relate")
 
@@ -40,7 +40,7 @@ def _seen_by(env: Environment, a: Value, region: CalendricType | Recurrence) -> 
 def within(env: Environment, a: Value, region: Value | CalendricType | Recurrence) -> bool:
     """Whether all of `a` lies in a value's core, a type's granules, or a recurring date's occurrences."""
     if isinstance(region, Value):
-        return env.axis(a).within(region.core(env.zone))
+        return env.axis(a).within(region.core(env.zone) if isinstance(region, Fuzzy) else env.axis(region))
     return convert.within_type(*_seen_by(env, a, region))
 
 
