@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, cast
@@ -149,22 +149,25 @@ class Monitoring:
         runner.report()
         if not isinstance(columns := columns_in(table.columns, wanted), Columns):
             raise no_column(source.name, columns, table.columns)
-        literals, timed = Literals(current_context()), []
+        literals, read_time, timed = Literals(current_context()), time_reader(self._format()), []
         for number, terms in enumerate(table.rows, 1):
             cells = list(map(cell_of, terms))
             row = Row(f"row {number}", time_in(cells, columns.times), [cells[place] for place in columns.inputs])
-            timed.append(self._in_time(row, terms[columns.times[0]] if len(columns.times) == 1 else None, literals))
+            term = terms[columns.times[0]] if len(columns.times) == 1 else None
+            timed.append(self._in_time(row, term, literals, read_time))
         if not any(name_of(node) == "OrderBy" for node in descendants(query.algebra)):
             timed.sort(key=lambda each: each[0])
         return _Input(source.name, [row for _, row in timed], bool(columns.times))
 
-    def _in_time(self, row: Row, term: Term | None, literals: Literals) -> tuple[Any, Row]:
+    def _in_time(
+        self, row: Row, term: Term | None, literals: Literals, read_time: Callable[[Any], Instant]
+    ) -> tuple[Any, Row]:
         """Its place in the order of time. One that has none comes last."""
         try:
             if isinstance(term, Text) and literals.reader_for(term.datatype):
                 axis, time = moment_of(term, literals)
                 return axis, row._replace(time=time)
-            time = time_reader(self._format())(row.time)
+            time = read_time(row.time)
             return time.on_axis(literals.zone).hull[0], row
         except NoAnswerError:
             return float("inf"), row
