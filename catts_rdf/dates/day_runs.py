@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from catts_rdf.dates.iso import day_text
 from catts_rdf.timeline.axis import DAY
-from catts_rdf.timeline.civil import POSIX_DAY, day_number, month_length
+from catts_rdf.timeline.civil import POSIX_DAY, day_number, is_date
 from catts_rdf.timeline.spans import SpanSet
 from catts_rdf.timeline.values import Piece, Value
 from catts_rdf.timeline.zones import Zone
@@ -21,7 +21,7 @@ def _number(text: str) -> int | None:
     if not (match := _DAY.fullmatch(text)):
         return None
     year, month, day = map(int, match.groups())
-    return day_number(year, month, day) if 1 <= day <= month_length(year, month) else None
+    return day_number(year, month, day) if is_date(year, month, day) else None
 
 
 _text = lru_cache(_DAYS_KEPT)(day_text)

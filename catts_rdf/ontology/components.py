@@ -18,9 +18,9 @@ from catts_rdf.rdf.literals import recurring_kind
 from catts_rdf.rdf.positions import decimal
 from catts_rdf.rdf.terms import BLANK, Term, Text
 from catts_rdf.rdf.vocabulary import CATTSH, DATE_TIME, FUZZY_INTERVAL, INTERVAL
-from catts_rdf.sparql.arguments import FALSE, TRUE
 from catts_rdf.sparql.declaring import Kind
 from catts_rdf.sparql.embedded import mistake_in
+from catts_rdf.syntax.literals import FALSE, TRUE
 from catts_rdf.timeline.errors import CattsError, NoAnswerError
 
 #: From a value's term, and the graph with its focus node, to why it fails.

@@ -160,9 +160,7 @@ class Chronology:
         literals = self._literals
         if isinstance(term, Text):
             return literals.value(term)
-        reader = NodeReader(
-            partial(self._survey.description, graph), lambda _, text: literals.value(text), literals.zone
-        )
+        reader = NodeReader.of(partial(self._survey.description, graph), literals)
         if (value := reader.value(term)) is None:
             raise NoAnswerError(f"{self._prefixes.shown(term)} is no catts:Activity, and describes no time")
         return value

@@ -18,7 +18,7 @@ from catts_rdf.rdf.collector import without_collection
 from catts_rdf.rdf.definitions import prefixes_for
 from catts_rdf.rdf.display import html_of
 from catts_rdf.rdf.literals import Literals
-from catts_rdf.rdf.nodes import NO_TIME, NodeReader
+from catts_rdf.rdf.nodes import NodeReader, value_of
 from catts_rdf.rdf.output import whole_file
 from catts_rdf.rdf.parsing import Data
 from catts_rdf.rdf.reading import format_named
@@ -129,12 +129,7 @@ def to_value(term: Node, graph: Graph | None = None) -> Value:
         raise NoAnswerError("a node has a value only in the graph that describes it")
 
     literals, parts = Literals(current_context()), [part for _, part in graphs.parts_of(graph)]
-    value = NodeReader(partial(graphs.description, parts), lambda _, text: literals.read(text), literals.zone).value(
-        ours
-    )
-    if value is None:
-        raise NoAnswerError(NO_TIME)
-    return value
+    return value_of(literals, NodeReader.of(partial(graphs.description, parts), literals), ours)
 
 
 def to_literal(value: Value) -> Literal:

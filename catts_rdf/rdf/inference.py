@@ -1,7 +1,7 @@
 """Rules over RDF: the data as their world, and their conclusions as annotated triples."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 
 from catts_rdf.calendars.formats import Format
 from catts_rdf.calendars.intervals import civil_value
@@ -13,7 +13,7 @@ from catts_rdf.rdf import styles
 from catts_rdf.rdf import vocabulary as v
 from catts_rdf.rdf.findings import counted
 from catts_rdf.rdf.literals import Literals
-from catts_rdf.rdf.nodes import NO_TIME, NodeReader
+from catts_rdf.rdf.nodes import NodeReader, value_of
 from catts_rdf.rdf.terms import Description, Prefixes, Properties, Statement, Term, Text
 from catts_rdf.rdf.valid_time import Pair, Report, Validity, ValidTimes
 from catts_rdf.rules import terms, world
@@ -62,13 +62,8 @@ class DataWorld:
                 found.setdefault(s, {}).setdefault(p, []).append(o)
             return found
 
-        nodes = NodeReader(lambda node: by_subject().get(node, {}), lambda _, text: literals.value(text), literals.zone)
-
-        def value(term: Term) -> Value:
-            if (found := literals.value(term) if isinstance(term, Text) else nodes.value(term)) is None:
-                raise NoAnswerError(NO_TIME)
-            return found
-
+        nodes = NodeReader.of(lambda node: by_subject().get(node, {}), literals)
+        value = partial(value_of, literals, nodes)
         return DataWorld(literals, lambda predicate: by_predicate.get(predicate, ()), value, report, note)
 
     def _by_class(self, step: CalendricType) -> dict[Term, dict[Pair, Validity]]:

@@ -10,6 +10,7 @@ from catts_rdf.calendars.intervals import between, intersection
 from catts_rdf.calendars.types import Granule
 from catts_rdf.dates import xsd
 from catts_rdf.rdf import owl_time, topology, wikidata
+from catts_rdf.rdf.literals import Literals
 from catts_rdf.rdf.terms import Term, Text
 from catts_rdf.rdf.vocabulary import BEGINNING, END_OF, TIME
 from catts_rdf.timeline.axis import DAY, SECOND
@@ -57,6 +58,11 @@ class NodeReader:
     ) -> None:
         self._describe, self._read, self._zone = describe, read, zone
         self._entities = owl_time.EntityReader(describe, self._part, zone)
+
+    @staticmethod
+    def of(describe: Callable[[str], Description], literals: Literals) -> "NodeReader":
+        """One that reads each literal by its datatype alone."""
+        return NodeReader(describe, lambda _, literal: literals.value(literal), literals.zone)
 
     def value(self, node: str) -> Value | None:
         """None if the node describes no time at all."""
@@ -194,3 +200,10 @@ def _inclusive(end: Value | None) -> Value | None:
         midnight = end.time - end.time % DAY + DAY
         return Interval((Period(end, Instant(midnight, end.offset)),))
     return end
+
+
+def value_of(literals: Literals, nodes: NodeReader, term: Term) -> Value:
+    """Of a literal, or of a node that has to describe a time."""
+    if (value := literals.value(term) if isinstance(term, Text) else nodes.value(term)) is None:
+        raise NoAnswerError(NO_TIME)
+    return value

@@ -16,6 +16,7 @@ from catts_rdf.streams.cells import key_of
 from catts_rdf.streams.machine import Machine
 from catts_rdf.streams.tables import Row
 from catts_rdf.streams.values import spelled
+from catts_rdf.syntax.literals import TRUE
 from catts_rdf.timeline.axis import Time, finite
 from catts_rdf.timeline.errors import CattsError, NoAnswerError
 from catts_rdf.timeline.values import Instant
@@ -23,7 +24,6 @@ from catts_rdf.timeline.values import Instant
 SOSA = v.STANDARD_PREFIXES["sosa"]
 _PROPERTY, _RESULT, _TIME = SOSA + "observedProperty", SOSA + "hasSimpleResult", SOSA + "resultTime"
 _AMOUNTS = ("numericValue", "value", "hasNumericalValue")
-_TRUE = Text("true", v.XSD + "boolean")
 
 
 def local_name(iri: str) -> str:
@@ -68,9 +68,7 @@ class Observations:
             if object not in (objects := self._said.setdefault(subject, {}).setdefault(predicate, []))[:8]:
                 objects.append(object)
         self._literals, self._prefixes, self._count = literals, prefixes, len(inputs)
-        self._nodes = NodeReader(
-            lambda node: self._said.get(node, {}), lambda _, text: literals.value(text), literals.zone
-        )
+        self._nodes = NodeReader.of(lambda node: self._said.get(node, {}), literals)
         properties = dict.fromkeys(str(each) for said in self._said.values() for each in said.get(_PROPERTY, ()))
         self._inputs: dict[str, int] = {}
         for place, wanted in enumerate(inputs):
@@ -162,7 +160,7 @@ class Recorder:
             first, last, statement = (
                 instant_text(begin),
                 instant_text(self._latest),
-                (self._properties[place], v.RDF + "value", _TRUE, None),
+                (self._properties[place], v.RDF + "value", TRUE, None),
             )
             said: Properties = [(v.CATTS + "throughout", Text(f"{first}/{last}", v.INTERVAL))] * (begin != self._latest)
             said += [(v.CATTS + "at", Text(last, v.DATE_TIME))] * (is_last or begin == self._latest)

@@ -25,9 +25,7 @@ class Relations:
     def __init__(self, literals: Literals, survey: Survey) -> None:
         self._survey, self._zone, self._limit = survey, literals.zone, literals.settings.limits.granules
         self._reader = lru_cache(maxsize=_NODES_KEPT)(
-            lambda graph: NodeReader(
-                partial(survey.description, graph), lambda _, text: literals.value(text), self._zone
-            )
+            lambda graph: NodeReader.of(partial(survey.description, graph), literals)
         )
         self._ends = lru_cache(maxsize=_NODES_KEPT)(self._read_ends)
 

@@ -52,8 +52,8 @@ class Evaluation(ABC):
     @abstractmethod
     def _load(self, predicate: Predicate) -> None: ...
 
-    def _run(self, rules: list[Rule]) -> None:
-        self.database.run(rules)
+    @abstractmethod
+    def _run(self, rules: list[Rule]) -> None: ...
 
     @abstractmethod
     def statement(self, fact: Fact) -> Statement:

@@ -11,8 +11,8 @@ from catts_rdf.calendars.registry import Registry
 from catts_rdf.calendars.types import CalendricType
 from catts_rdf.rules import clauses as c
 from catts_rdf.rules.clauses import NSTL, TACLP, Atom, Call, Clause, Comparison, Expression, Formula, Group, Variable
-from catts_rdf.rules.terms import FALSE, LIST, TRUE, Compound, Predicate, from_literal
-from catts_rdf.syntax.literals import Text
+from catts_rdf.rules.terms import LIST, Compound, Predicate, from_literal
+from catts_rdf.syntax.literals import FALSE, TRUE, Text
 from catts_rdf.syntax.source import Source, format_suffix
 from catts_rdf.syntax.tree import Node
 from catts_rdf.timeline.axis import exact
@@ -31,7 +31,6 @@ _SPELLINGS = {"=<": "<=", "\\=": "!=", "\\==": "!=", "==": "=", "=:=": "==", "=\
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 _DIRECTIVES = {"prefix": 2, "resolution": 1, "lattice": 1, "universe": 2}
 _LANGUAGE_OF = {"lattice": TACLP, "universe": NSTL}
-_RDF_TYPE = c.RDF_TYPE
 _BARE_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
@@ -202,7 +201,7 @@ class Reader:
             raise node.error(
                 f"wrong arity: {name.text} has {_arguments(len(terms))}", "a property has 2, and a class 1"
             )
-        if predicate == _RDF_TYPE and isinstance(terms[1], str):
+        if predicate == c.RDF_TYPE and isinstance(terms[1], str):
             predicate, terms = Predicate(terms[1], 1, is_iri=True), terms[:1]
         arity, first = self._arities.setdefault((predicate.name, is_iri), (len(terms), node))
         if arity != len(terms):
@@ -256,7 +255,7 @@ class Reader:
         if kind == "typed":
             return from_literal(Text(unquoted(parts[0]), self.iri(parts[1])))
         if kind == "tagged":
-            return Text(unquoted(parts[0]), _RDF_TYPE.name.replace("#type", "#langString"), parts[1].text[1:].lower())
+            return Text(unquoted(parts[0]), c.RDF_TYPE.name.replace("#type", "#langString"), parts[1].text[1:].lower())
         return self._call(node)
 
     def _call(self, node: Node) -> Expression:
@@ -305,15 +304,15 @@ def _name_in(head: Node) -> str:
     return head.text
 
 
-def with_classes_linked(clauses: Sequence[Clause], *asked: Formula) -> list[Clause]:
+def with_classes_linked(clauses: Sequence[Clause]) -> list[Clause]:
     """`ex:C(S)` and `rdf:type(S, C)` with a variable class are two relations. These rules make them agree."""
-    used = {atom.predicate: atom for atom in c.atoms_of([each.body for each in clauses], asked)}
+    used = {atom.predicate: atom for atom in c.atoms_of([each.body for each in clauses])}
     made = {each.head.predicate: each.head for each in clauses}
     links = []
     for predicate, atom in (used | made).items():
         if predicate.is_iri and predicate.arity == 1:
             member = Variable("S", atom.node)
-            short, long = Atom(predicate, (member,), atom.node), Atom(_RDF_TYPE, (member, predicate.name), atom.node)
-            links += [Clause(long, short, is_implied=True)] * (predicate in made and _RDF_TYPE in used)
-            links += [Clause(short, long, is_implied=True)] * (predicate in used and _RDF_TYPE in made)
+            short, long = Atom(predicate, (member,), atom.node), Atom(c.RDF_TYPE, (member, predicate.name), atom.node)
+            links += [Clause(long, short, is_implied=True)] * (predicate in made and c.RDF_TYPE in used)
+            links += [Clause(short, long, is_implied=True)] * (predicate in used and c.RDF_TYPE in made)
     return [*clauses, *links]

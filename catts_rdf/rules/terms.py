@@ -6,14 +6,13 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
-from catts_rdf.syntax.literals import STRING, XSD, Text, quoted
+from catts_rdf.syntax.literals import FALSE, STRING, TRUE, XSD, Text, quoted
 from catts_rdf.timeline.axis import exact
 from catts_rdf.timeline.errors import LimitError
 from catts_rdf.timeline.settings import current_limits
 
 Number: TypeAlias = int | Fraction
 LIST = "[]"
-TRUE, FALSE = Text("true", XSD + "boolean"), Text("false", XSD + "boolean")
 #: The ends of a period that has none.
 NO_BEGINNING, NO_END = Text("-INF", XSD + "double"), Text("INF", XSD + "double")
 _SYMBOL = re.compile(r"[a-z]\w*")

@@ -16,6 +16,7 @@ from catts_rdf.rdf.numbers import read_integer
 from catts_rdf.rdf.terms import Statement, Term, Text
 from catts_rdf.rdf.vocabulary import LANG_STRING, STRING, XSD
 from catts_rdf.sparql.declaring import Kind
+from catts_rdf.syntax.literals import FALSE, TRUE
 from catts_rdf.timeline.errors import NoAnswerError
 from catts_rdf.timeline.spans import SpanSet
 from catts_rdf.timeline.values import Value, comparable
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
     from catts_rdf.rdf.solving import Poser
     from catts_rdf.rdf.valid_time import Report
     from catts_rdf.sparql.valid_time import Truths
-
-TRUE, FALSE = Text("true", XSD + "boolean"), Text("false", XSD + "boolean")
 
 
 class Iri(NamedTuple):
@@ -57,7 +56,7 @@ class Environment:
         self._context, self.literals = context, Literals(context)
         self.zone = self.literals.zone
         self.now = self.literals.now
-        self._nodes = NodeReader(lookup, lambda _, literal: self.literals.value(literal), self.zone)
+        self._nodes = NodeReader.of(lookup, self.literals)
         self.converters: dict[Kind, Callable[[Term], Any]] = {
             Kind.VALUE: self.value,
             Kind.TYPE: self.literals.type,

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from catts_rdf.streams import sorts
 from catts_rdf.streams.clocks import Clock, Reading, Timekeeper
 from catts_rdf.streams.layout import Layout
 from catts_rdf.streams.program import Program, name_of
@@ -25,7 +24,6 @@ class Output(NamedTuple):
     code: Code
     #: For a signal, the slot that says whether it ticks.
     tick: int | None
-    is_boolean: bool
     #: Whether its value is only ever `true`, so that its ticks are all that it says.
     is_event: bool
 
@@ -39,9 +37,7 @@ class Machine:
         self._deeply = partial(deeply, self._limits.recursion, _FRAMES_A_CALL)
         self.layout = layout = Layout(program, self._report)
         scope = Scope()
-        self.outputs = [
-            self._output(*each, scope) for each in zip(program.outputs, layout.checker.outputs, strict=True)
-        ]
+        self.outputs = [self._output(node, scope) for node in program.outputs]
         self._columns = [(each.code, each.tick) for each in self.outputs]
         self._store, self._meter = layout.schedule.store, layout.meter
         self._steps, self._afterwards = self._deeply(layout.schedule.steps, scope.reads)
@@ -53,7 +49,7 @@ class Machine:
         #: A value or None for each input gives a value or None for each output.
         self.step: Callable[[Sequence[Any]], list[Any]] = partial(self._deeply, self._step) if calls else self._step
 
-    def _output(self, node: Node, sort: sorts.Sort, scope: Scope) -> Output:
+    def _output(self, node: Node, scope: Scope) -> Output:
         layout, program = self.layout, self.program
         name, tick = name_of(node) if node.kind in ("name", "call") else "", None
         if name in program.inputs or name in program.signals:
@@ -63,7 +59,7 @@ class Machine:
             scope.reads.add(tick)
         results = [layout.compiler.constant(rule.result, Scope()) for rule in program.rules.get(name, ())]
         is_event = bool(results) and all(each is True for each in results)
-        return Output(layout.compiler.term(node, scope), tick, sorts.resolved(sort) == sorts.BOOL, is_event)
+        return Output(layout.compiler.term(node, scope), tick, is_event)
 
     def _report(self, missing: Missing) -> None:
         if cause := missing.cause:

@@ -17,6 +17,9 @@ class Text(NamedTuple):
     language: str | None = None
 
 
+TRUE, FALSE = Text("true", XSD + "boolean"), Text("false", XSD + "boolean")
+
+
 def quoted(text: str) -> str:
     is_plain = text.isprintable() and '"' not in text and "\\" not in text
     return f'"{text}"' if is_plain else f'"{text.translate(_ESCAPES)}"'

@@ -7,12 +7,11 @@ from typing import NamedTuple
 from catts_rdf.app.tables import Table, cell_text
 from catts_rdf.rdf.findings import Findings
 from catts_rdf.rdf.literals import Literals
-from catts_rdf.rdf.nodes import NO_TIME, Description, NodeReader
+from catts_rdf.rdf.nodes import Description, NodeReader, value_of
 from catts_rdf.rdf.terms import Prefixes, Term, Text
 from catts_rdf.rdf.vocabulary import CATTS
 from catts_rdf.timeline.axis import DAY, SECOND
 from catts_rdf.timeline.errors import NoAnswerError
-from catts_rdf.timeline.values import Value
 
 _MARGIN = 0.04
 
@@ -52,16 +51,11 @@ def timeline_of(
     table: Table, literals: Literals, describe: Callable[[str], Description], prefixes: Prefixes
 ) -> Timeline:
     """The first column that has a date, labelled by the first other one."""
-    rows, nodes = list(table.rows), NodeReader(describe, lambda _, text: literals.value(text), literals.zone)
-
-    def value_of(term: Term) -> Value:
-        if (value := literals.value(term) if isinstance(term, Text) else nodes.value(term)) is None:
-            raise NoAnswerError(NO_TIME)
-        return value
+    rows, nodes = list(table.rows), NodeReader.of(describe, literals)
 
     def is_date(term: Term | None) -> bool:
         try:
-            return is_temporal(term) and term is not None and bool(value_of(term))
+            return is_temporal(term) and term is not None and bool(value_of(literals, nodes, term))
         except NoAnswerError:
             return False
 
@@ -73,7 +67,7 @@ def timeline_of(
             return True
 
     def bar(row: Sequence[Term | None], term: Term, place: int) -> Bar:
-        value, others = value_of(term), [*row[:place], *row[place + 1 :]]
+        value, others = value_of(literals, nodes, term), [*row[:place], *row[place + 1 :]]
         if not value.on_axis(literals.zone):
             raise NoAnswerError("the value is empty")
         literal = term if isinstance(term, Text) else literals.result(value)

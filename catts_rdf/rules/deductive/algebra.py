@@ -19,10 +19,10 @@ from catts_rdf.rules.deductive.flows import Flow
 from catts_rdf.rules.evaluation import Answers
 from catts_rdf.rules.periods import meet, without
 from catts_rdf.rules.reading import Reader, unquoted
-from catts_rdf.rules.terms import FALSE, TRUE, Number, Predicate, Row, Term
+from catts_rdf.rules.terms import Number, Predicate, Row, Term
 from catts_rdf.rules.world import World
 from catts_rdf.syntax import parser
-from catts_rdf.syntax.literals import Text
+from catts_rdf.syntax.literals import FALSE, TRUE, Text
 from catts_rdf.syntax.source import Source
 from catts_rdf.syntax.tree import Node
 from catts_rdf.timeline.errors import LimitError, NoAnswerError, closest

@@ -9,9 +9,9 @@ from catts_rdf.rdf import graphs, quads
 from catts_rdf.rdf.extents import Dates, Extent, Extents
 from catts_rdf.rdf.terms import Term
 from catts_rdf.sparql.algebra import variables_in
-from catts_rdf.sparql.arguments import TRUE
 from catts_rdf.sparql.oxigraph.session import Session
 from catts_rdf.sparql.planning.conditions import Probe
+from catts_rdf.syntax.literals import TRUE
 from catts_rdf.timeline.index import EVERYWHERE, Box
 
 #: Objects of a property: at least those in a box. None if there is no stored index to tell.

@@ -14,12 +14,12 @@ from catts_rdf.rdf.terms import Term, Text, term_text
 from catts_rdf.rdf.vocabulary import DATE_TIME, TIMEFUNCS
 from catts_rdf.sparql import comparing
 from catts_rdf.sparql.algebra import AND, OR, is_unclaimed, name_of, operands_of, our_name
-from catts_rdf.sparql.arguments import FALSE, TRUE
 from catts_rdf.sparql.calls import declaration_for
 from catts_rdf.sparql.oxigraph.session import UNBOUND, Session, Work
 from catts_rdf.sparql.planning.conditions import is_silent
 from catts_rdf.sparql.printing import Printer, listed
 from catts_rdf.sparql.rdflib_engine import AGGREGATE
+from catts_rdf.syntax.literals import FALSE, TRUE
 from catts_rdf.timeline.axis import Bound, JustAfter, finite
 from catts_rdf.timeline.values import Instant
 
